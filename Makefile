@@ -22,6 +22,7 @@ lint: .venv/requirements-dev.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 bench: .venv/requirements-dev.done
 	$(BIN)/python -m benchmarks

@@ -78,6 +78,12 @@ def test_joint_is_within_five_thousandths_of_capacity(rho):
         assert design.points @ design.masses <= channel.average
 
 
+@pytest.mark.parametrize(("snr_db", "rho"), [(-10, 1), (-10, 0.01), (10, 1e-3), (10, 1e-6)])
+def test_joint_keeps_most_of_a_capacity_that_is_itself_tiny(snr_db, rho):
+    channel = vb.IMDDChannel.from_db(snr_db, rho)
+    assert vb.optimize(channel, vb.Joint()).rate >= 0.95 * vb.capacity(channel).lower
+
+
 @pytest.mark.parametrize("snr_db", [-30, 40])
 def test_the_ends_of_the_range_work(snr_db):
     channel = vb.IMDDChannel.from_db(snr_db)

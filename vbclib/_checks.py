@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import reprlib
 from collections.abc import Collection
 from typing import Any, TypeVar
 
@@ -15,12 +16,20 @@ Seed = int | np.random.Generator | None
 
 T = TypeVar("T")
 
+_BRIEF = reprlib.Repr()
+_BRIEF.maxother = _BRIEF.maxstring = 120
+
+
+def shown(value: Any) -> str:
+    """A wrong value as an error quotes it: briefly, and with a hint if it is an uncalled class."""
+    return f"the class {value.__name__}: call it" if isinstance(value, type) else _BRIEF.repr(value)
+
 
 def _scalar(name: str, value: Any, wanted: str) -> Any:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be {wanted}, got {value!r}")
+        raise TypeError(f"{name} must be {wanted}, got {shown(value)}")
     return value
 
 
@@ -29,7 +38,10 @@ def real(
 ) -> float:
     """A finite number from `low` to `high`; `ends` says which ends belong, as in ``"(]"``."""
     wanted = f"a finite number in {ends[0]}{low:g}, {high:g}{ends[1]}"
-    number = float(_scalar(name, value, wanted))
+    try:
+        number = float(_scalar(name, value, wanted))
+    except OverflowError:
+        raise ValueError(f"{name} must be {wanted}, got an integer too large for a float") from None
     at_open_end = (number == low and ends[0] == "(") or (number == high and ends[1] == ")")
     if not math.isfinite(number) or not low <= number <= high or at_open_end:
         raise ValueError(f"{name} must be {wanted}, got {number:g}")
@@ -50,22 +62,23 @@ def integer(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
 def flag(name: str, value: Any) -> bool:
     """True or False."""
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
+        raise TypeError(f"{name} must be True or False, got {shown(value)}")
     return bool(value)
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:
     """One of a few strings."""
     if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+        raise ValueError(
+            f"{name} must be one of {', '.join(map(repr, options))}, got {shown(value)}"
+        )
     return value
 
 
 def instance(name: str, value: Any, kind: type[T]) -> T:
     """An object of the given class."""
     if not isinstance(value, kind):
-        got = f"the class {value.__name__}: call it" if isinstance(value, type) else repr(value)
-        raise TypeError(f"{name} must be an instance of {kind.__name__}, got {got}")
+        raise TypeError(f"{name} must be an instance of {kind.__name__}, got {shown(value)}")
     return value
 
 
@@ -107,7 +120,7 @@ def integers(name: str, value: ArrayLike, low: int, high: int) -> Ints:
 def index_set(name: str, values: Any, stop: int) -> tuple[int, ...]:
     """Any collection of whole numbers under `stop`, sorted and without repeats."""
     if isinstance(values, str) or not isinstance(values, Collection):
-        raise TypeError(f"{name} must be a collection of integers, got {values!r}")
+        raise TypeError(f"{name} must be a collection of integers, got {shown(values)}")
     each = f"each of {name}"
     return tuple(sorted({integer(each, value, 0, stop - 1) for value in values}))
 

@@ -6,6 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from vbclib import _certificate, bounds
+from vbclib import _checks as check
 from vbclib._checks import Floats
 from vbclib._mass_points import find_input
 from vbclib.channel import IMDDChannel
@@ -62,7 +63,7 @@ def capacity(channel: IMDDChannel | Quantised) -> Capacity:
             )
         return _continuous(channel)
     if isinstance(channel, type) or not isinstance(channel, Quantised):
-        raise TypeError(f"channel must be an IMDDChannel or a VBC, got {channel!r}")
+        raise TypeError(f"channel must be an IMDDChannel or a VBC, got {check.shown(channel)}")
     table, levels = channel.transition_matrix(), channel.levels
     found = blahut_arimoto(table, levels, channel.channel.average, tol=1e-6)
     used = found.masses > 0

@@ -41,6 +41,7 @@ class Capacity:
     def __post_init__(self) -> None:
         lower = check.real("lower", self.lower, 0)
         points = check.numeric("points", self.points).copy()
+        check.floats("points", points)  # Row numbers stay integers.
         masses = check.pmf("masses", self.masses).copy()
         if points.ndim != 1 or points.shape != masses.shape:
             raise ValueError("points and masses must be two lists of the same length")
@@ -54,7 +55,7 @@ class Capacity:
 
 def _distribution(name: str, value: ArrayLike) -> Floats:
     """Probabilities along the last axis, rescaled so that rounding in them adds no information."""
-    array = check.pmf(name, value)
+    array = np.ascontiguousarray(check.pmf(name, value))
     return array / array.sum(axis=-1, keepdims=True)
 
 

@@ -18,8 +18,8 @@ from vbclib.vbc import VBC
 # two samples in a billion.
 RESOLUTION, BETA = 8, 6.0
 
-SLACK = 0.0048
-"""How far under capacity the rate may fall, to make the codes' work easier."""
+SLACK, SHARE = 0.0048, 0.04
+"""How far under capacity the rate may fall to ease the codes' work: in bits, and as a fraction."""
 
 
 def fit(channel: IMDDChannel) -> Design:
@@ -33,9 +33,10 @@ def fit(channel: IMDDChannel) -> Design:
     vbc = VBC(channel, BETA, np.nextafter(top / channel.peak, np.inf))
     count = max(len(optimal.points), 2)
     exact = _rounded(vbc, *_shared(optimal))
+    enough = max(optimal.upper - SLACK, optimal.lower * (1 - SHARE))
     for size in sorted({2 ** (count.bit_length() - 1), 2 ** (count - 1).bit_length()}):
         designs = [_rounded(vbc, x, masses) for x, masses in _climbs(channel, optimal, size)]
-        close = [design for design in designs if design.rate >= optimal.upper - SLACK]
+        close = [design for design in designs if design.rate >= enough]
         if close:
             return max([exact, *close], key=_score)
     return exact

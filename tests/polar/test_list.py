@@ -58,17 +58,13 @@ def test_adaptive_decoding_uses_the_list_only_where_sc_fails_the_crc(dtype):
 
 
 @pytest.mark.parametrize("adaptive", [False, True])
-def test_list_decoding_in_a_coset_returns_its_codeword(adaptive):
+def test_list_decoding_returns_its_codeword(adaptive):
     rng = np.random.default_rng(2)
     code = good_code(64, 30, vb.CRC(6))
     bits, llr = send(code, 50, 0.55, rng)
-    frozen = rng.integers(0, 2, 64, dtype=np.uint8) * ~mask(code)
-    offset = vb.polar.transform(frozen)
-    decoded, codeword = decode_frames(
-        code, np.where(offset, -llr, llr), "exact", 4, adaptive, frozen
-    )
+    decoded, codeword = decode_frames(code, llr, "exact", 4, adaptive)
     assert np.array_equal(decoded, bits)
-    assert np.array_equal(codeword, code.encode(bits) ^ offset)
+    assert np.array_equal(codeword, code.encode(bits))
 
 
 def test_the_longest_code_takes_a_list():

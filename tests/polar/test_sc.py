@@ -8,7 +8,7 @@ from vbclib.polar._simd import simd
 from vbclib.polar.decoding import decode_frames
 
 from . import plain
-from .plain import RULES, good_code, mask, quantised, send
+from .plain import RULES, good_code, quantised, send
 
 PATHS = [("min-sum", np.float32), ("exact", np.float32), ("min-sum", np.int8)]
 
@@ -19,10 +19,10 @@ def layout(request, monkeypatch):
         monkeypatch.setattr(_sc, "LONGEST_INTERLEAVED", 0)
 
 
-def compare(code, llr, rule, frozen=None):
+def compare(code, llr, rule):
     """Lead the plain decoder along the kernel's decisions: it must agree with each, or be tied."""
-    bits, codeword = decode_frames(code, llr, rule, frozen=frozen)
-    u = np.zeros(llr.shape, int) if frozen is None else frozen.astype(int)
+    bits, codeword = decode_frames(code, llr, rule)
+    u = np.zeros(llr.shape, int)
     u[:, code.info_set] = bits
     limit, tie = (127, 0) if llr.dtype == np.int8 else (np.inf, 1e-4)
     x, seen = plain.follow(llr, u, rule, limit)
@@ -59,14 +59,11 @@ def test_every_k_from_0_to_n(layout, rule, dtype, n):
 
 
 @pytest.mark.parametrize(("rule", "dtype"), PATHS)
-def test_arbitrary_frozen_sets_and_cosets(layout, rule, dtype):
+def test_arbitrary_frozen_sets(layout, rule, dtype):
     rng = np.random.default_rng(1)
     for run in (1, 2, 8, 32, 64):  # Runs of frozen positions, also where no design puts them.
         code = vb.PolarCode(256, np.flatnonzero(np.repeat(rng.random(256 // run) < 0.4, run)))
-        llr = noise(rng, (60, 256), dtype)
-        frozen = rng.integers(0, 2, llr.shape, dtype=np.uint8) * ~mask(code)
-        compare(code, llr, rule)
-        compare(code, llr, rule, frozen)
+        compare(code, noise(rng, (60, 256), dtype), rule)
 
 
 @pytest.mark.parametrize(("rule", "dtype"), PATHS)

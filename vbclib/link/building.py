@@ -76,7 +76,8 @@ def build_link(
     check.instance("design", design, Design)
     if not design.active:
         raise ValueError("design must have an active pipe, but every p is 0")
-    require_small("design", len(design.active), 2**design.vbc.n_pipes)
+    remedy = "lower gamma, or pass optimize a smaller idle"
+    require_small("design", len(design.active), 2**design.vbc.n_pipes, remedy)
     coin = check.choice("erasures", erasures, ("keep", "coin")) == "coin"
     request = Request(len(design.active), n, fer, list_size, seed, rule, rates, crc)
     alphabet = Alphabet.of(design)
@@ -112,6 +113,6 @@ def build_mlpcm(
         tuple(range(n_levels)), np.linspace(0, 1, 2**n_levels), (np.array([0.5]),) * n_levels
     )
     top = min(channel.peak, channel.average / (0.5 + 1.01 * power.margin(unit, request.n)))
-    require_small("n_levels or channel", n_levels, SoftModel.cells(top))
+    require_small("n_levels or channel", n_levels, SoftModel.cells(top), "use fewer levels")
     alphabet = replace(unit, levels=top * unit.levels)
     return build(channel, None, SoftModel(alphabet), alphabet, request)

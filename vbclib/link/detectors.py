@@ -28,12 +28,12 @@ Signs = NDArray[np.int8]
 _SOFT_CELL, _SOFT_MARGIN = 1 / 16, 8.0  # The grid on which the real-valued output is modelled.
 
 
-def require_small(name: str, pipes: int, words: float) -> None:
+def require_small(name: str, pipes: int, words: float, remedy: str) -> None:
     """Refuse an alphabet whose tables would pass `MAX_ENTRIES`."""
     if pipes > 12 or 2**pipes * words > MAX_ENTRIES:
         raise ValueError(
             f"{name} is too large for a link: {pipes} pipes and {words:.0f} output words, where "
-            "the limits are 12 pipes and 2^pipes times the words at most 2^24"
+            f"the limits are 12 pipes and 2^pipes times the words at most 2^24; {remedy}"
         )
 
 

@@ -1,4 +1,4 @@
-"""The numbers that the paper prints, for comparison only: no computation in `vbclib` reads them.
+"""The numbers that the paper prints, for comparison and for replaying its Tables V and VI.
 
 They are the work of S. Bahanshal, A. Abdel-Qader and A. Chaaban, "Binary Modelling and
 Capacity-Approaching Coding for the IM/DD Channel", arXiv:2303.09696. They are kept as printed, also

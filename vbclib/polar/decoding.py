@@ -1,4 +1,4 @@
-"""Decoding a batch on one thread: the choice of kernel, cosets, and LLRs of extreme size."""
+"""Decoding a batch on one thread: the choice of kernel, and LLRs of extreme size."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from vbclib._checks import Bits
 from vbclib.polar import _list, _sc
 from vbclib.polar._rules import LARGEST
 from vbclib.polar._tree import Code
-from vbclib.polar.encoding import encode_messages, transform_frames
+from vbclib.polar.encoding import encode_messages
 
 SMALLEST = 2.0**-126  # The smallest float32 that has all its digits.
 
@@ -76,18 +76,12 @@ def decode_frames(
     rule: str = "min-sum",
     list_size: int = 1,
     adaptive: bool = False,
-    frozen: Bits | None = None,
     codewords: bool = True,
 ) -> tuple[Bits, Bits]:
     """The payloads and the codewords for (frames, n) LLRs: `PolarCode.decode` without its checks.
 
-    `frozen`, of shape (n,) or (frames, n), holds the values of the frozen bits and is 0 at the
-    information set. Without `codewords` the second result may be empty, which saves some time.
+    Without `codewords` the second result may be empty, which saves some time.
     """
-    if frozen is not None:
-        offset = transform_frames(frozen)
-        llr = np.maximum(llr, -127) if llr.dtype == np.int8 else llr
-        llr = llr * (1 - 2 * offset.view(np.int8))
     if list_size == 1:
         message, codeword = _cancel(code, llr, rule, codewords)
     else:
@@ -98,6 +92,4 @@ def decode_frames(
         else:
             message = _best_of_list(code, llr, rule, list_size)
         codeword = encode_messages(code, message) if codewords else message[:, :0]
-    if frozen is not None and codewords:
-        codeword ^= offset
     return message[:, : code.k], codeword
