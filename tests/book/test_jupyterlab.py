@@ -92,7 +92,7 @@ def test_a_citation_opens_the_bibliography(lab):
     expect(lab.locator(".jp-MarkdownViewer h1")).to_contain_text("Bibliography", timeout=PATIENCE)
 
 
-def test_every_slider_of_a_chapter_is_live_after_run_all(lab):
+def test_after_run_all_every_slider_is_live_and_no_answer_shows(lab):
     view = open_notebook(lab, "book/chapters/04_bit_pipes", kernel=True)
     stored = view.locator(".ex-readout").all_text_contents()
     succeeded = lab.evaluate(
@@ -113,3 +113,8 @@ def test_every_slider_of_a_chapter_is_live_after_run_all(lab):
             expect(figure.locator(".ex")).not_to_have_js_property(
                 "innerHTML", before, timeout=PATIENCE
             )
+    answer = view.locator(".jp-OutputArea-output", has_text="agree on 4096 pairs")
+    expect(answer).to_be_attached()
+    expect(answer).to_be_hidden()
+    view.locator("details.myst-exercise summary").last.click()
+    expect(answer).to_be_visible()

@@ -3,6 +3,9 @@
 A figure is described, not drawn: marks go on panels, and panels go to `figure`, or into the `Scene`
 that an `explorable` asks for at each position of its sliders. One description gives ipywidgets
 under a kernel, and plain HTML that needs no kernel in the built pages.
+
+Every mark takes a `label` for the legend and a `color`: a scheme or its family's name,
+``"capacity"``, ``"paper"``, ``"grey"``, ``"ink"``, or 0 to 7.
 """
 
 from .marks import Area, Arrow, Bars, Box, HLine, Line, Points, Stems, Text, VLine

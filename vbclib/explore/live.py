@@ -23,7 +23,7 @@ def widget(sweep: Sweep, alt: str, caption: str) -> ipywidgets.VBox:
         for slider in sweep.sliders
     ]
     view = ipywidgets.HTML(layout={"max_width": "56em"})
-    style = layout.stylesheet("common.css") + layout.stylesheet("inline.css")
+    style = "".join(map(layout.stylesheet, ("common.css", "inline.css", "live.css")))
 
     def redraw(_change: Any = None) -> None:
         index = sweep.index(control.index for control in controls)

@@ -17,15 +17,7 @@ DASHES = {False: "none", True: "6 4", "dot": "1.5 3.5"}
 
 @dataclass(eq=False)
 class Mark:
-    """The options that every mark takes.
-
-    Parameters
-    ----------
-    label : str
-        Its entry in the legend, if it has one.
-    color : Scheme or str or int
-        A scheme or its family's name, "capacity", "paper", "grey", "ink", or 0 to 7.
-    """
+    """The options that every mark takes, which the package's docstring describes."""
 
     _: KW_ONLY
     label: str | None = None

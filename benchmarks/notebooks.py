@@ -1,0 +1,72 @@
+"""What a notebook needs on a machine like Binder's: one core, and a kernel of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+from benchmarks.measuring import Row
+
+BOOK = Path(__file__).parent.parent / "book"
+PATHS = [BOOK / "index.ipynb", *sorted(BOOK.glob("chapters/*.ipynb")), *BOOK.glob("app*/*.ipynb")]
+
+# Run in the kernel before and after the notebook's cells.
+_BEFORE = """
+import os, ipywidgets
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+_widgets = []
+ipywidgets.Widget.on_widget_constructed(_widgets.append)
+"""
+_AFTER = """
+import json as _json, resource as _resource, time as _time
+_redraws = [0.0]
+for _slider in _widgets:
+    if isinstance(_slider, ipywidgets.SelectionSlider):
+        for _step in range(len(_slider.options)):
+            _start = _time.perf_counter()
+            _slider.index = _step
+            _redraws.append(_time.perf_counter() - _start)
+print(_json.dumps([_resource.getrusage(_resource.RUSAGE_SELF).ru_maxrss * 1024, max(_redraws)]))
+"""
+
+
+def _run(path: Path, cache: str) -> tuple[float, float, float]:
+    """The seconds that the notebook took, its peak memory in bytes, and its slowest redraw."""
+    notebook = nbformat.read(path, as_version=4)
+    before, after = map(nbformat.v4.new_code_cell, (_BEFORE, _AFTER))
+    notebook.cells = [before, *notebook.cells, after]
+    start = time.perf_counter()
+    NotebookClient(notebook, kernel_name="python3", store_widget_state=False).execute(
+        cwd=path.parent, env=os.environ | {"NUMBA_CACHE_DIR": cache}, stderr=subprocess.DEVNULL
+    )
+    return time.perf_counter() - start, *json.loads(after.outputs[-1].text)
+
+
+def notebooks() -> Iterator[Row]:
+    """Each notebook alone, on one core, by the wall clock"""
+    if not hasattr(os, "sched_setaffinity"):  # Only Linux can confine a kernel to one core.
+        return
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        subprocess.run([sys.executable, "-m", "vbclib._warm_up"], env=environment, check=True)
+        warm = {path.stem: _run(path, cache) for path in PATHS}
+    cold = {}
+    for path in PATHS:
+        with tempfile.TemporaryDirectory() as cache:
+            cold[path.stem] = _run(path, cache)
+
+    for label, runs, column, scale, unit, limit in (
+        ("slowest run, compiled as on Binder", warm, 0, 1, "s", 60),
+        ("slowest run, with nothing compiled", cold, 0, 1, "s", 60),
+        ("most memory, with nothing compiled", cold, 1, 1e-9, "GB", 1.5),
+        ("slowest redraw in the kernel", warm, 2, 1e3, "ms", 300),
+    ):
+        worst, name = max((run[column], name) for name, run in runs.items())
+        yield Row(f"{label}: `{name}`", scale * worst, unit, at_most=limit)
