@@ -36,14 +36,19 @@ def _design(scheme: vb.Scheme) -> vb.Design:
     return vb.Design(vb.VBC(vb.IMDDChannel(25), 5, 4.4801), scheme, [0, 0, 0, 0, 0.5, 0.5, 0.5, 0])
 
 
-def _rate(scheme: vb.Scheme, p: object) -> float:
-    return vb.rate(vb.VBC(vb.IMDDChannel(25), 5, 4.4801), scheme, p)
+def _rate(design: vb.Design) -> float:
+    vbc = design.vbc
+    return vb.rate(vb.VBC(vbc.channel, vbc.beta, vbc.gamma), design.scheme, design.p)
 
 
 def theory() -> Iterator[Row]:
     """Rates, their optimisation and capacity"""
-    times = best_times(*(partial(_rate, scheme, _design(scheme).p) for scheme in SCHEMES), rounds=2)
-    yield Row("`rate` at A = 25, slowest scheme", 1e3 * max(times), "ms", at_most=1)
+    for where, designs in {
+        "at A = 25": map(_design, SCHEMES),
+        "of the best design at 20 dB": (vb.results.best_design(scheme, 20) for scheme in SCHEMES),
+    }.items():
+        times = best_times(*(partial(_rate, design) for design in designs), rounds=2)
+        yield Row(f"`rate` {where}, slowest scheme", 1e3 * max(times), "ms", at_most=1)
 
     channels = [vb.IMDDChannel.from_db(snr_db, rho) for snr_db in (10, 20) for rho in (1, 1 / 3)]
     for scheme in SCHEMES:

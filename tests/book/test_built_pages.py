@@ -7,6 +7,7 @@ import os
 import re
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -92,8 +93,9 @@ def test_nothing_asks_the_network_and_no_script_fails(page):
     assert page.faults == []
 
 
-def test_page_weighs_under_three_megabytes(site, document):
-    assert (site / f"{document}.html").stat().st_size < 3e6
+def test_page_weighs_under_three_megabytes_with_all_that_it_loads(page):
+    files = [url2pathname(urlsplit(url).path) for url in page.asked if url.startswith("file:")]
+    assert sum(map(os.path.getsize, files)) < 3e6
 
 
 def test_solutions_start_folded_with_their_code_inside(page):

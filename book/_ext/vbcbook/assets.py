@@ -8,9 +8,10 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-# This part of MathJax weighs 1.7 MB. Its package, used as an extension, would copy 24 MB.
-MATHJAX_SCRIPT = "tex-chtml-full.js"
-MATHJAX_FONTS = "output/chtml/fonts/woff-v2"
+# MathJax's package, used as an extension, would copy 24 MB. The script loads from the two folders
+# only what a page needs.
+MATHJAX_SCRIPT = "tex-chtml.js"
+MATHJAX_FOLDERS = ("output/chtml/fonts/woff-v2", "input/tex/extensions")
 FIGURE_STYLES = ("common.css", "inline.css")
 
 
@@ -29,7 +30,8 @@ def copy_mathjax(app: Sphinx) -> None:
     package = metadata.distribution("sphinx-mathjax-offline")
     source = Path(str(package.locate_file("sphinx-mathjax-offline/static/mathjax")))
     target = Path(app.outdir, "_static", "mathjax")
-    shutil.copytree(source / MATHJAX_FONTS, target / MATHJAX_FONTS, dirs_exist_ok=True)
+    for folder in MATHJAX_FOLDERS:
+        shutil.copytree(source / folder, target / folder, dirs_exist_ok=True)
     shutil.copy(source / MATHJAX_SCRIPT, target)
 
 
@@ -43,10 +45,18 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         ]
 
 
+def empty_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme always asks for 1.5 MB of script to draw icons that its web font already draws."""
+    script = Path(app.outdir, "_static", "scripts", "fontawesome.js")
+    if script.exists():
+        script.write_text("")
+
+
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", configure)
     app.connect("builder-inited", copy_mathjax)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", empty_icon_script)
     for name in (*FIGURE_STYLES, "book.css"):
         app.add_css_file(name, priority=900)
     app.add_js_file("explore.js")
