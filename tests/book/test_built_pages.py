@@ -15,6 +15,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 WIDE, PHONE = {"width": 1400, "height": 900}, {"width": 375, "height": 700}
+A4 = {"width": 660, "height": 960}  # Inside a printer's widest margins.
 FIRST_CHAPTER = "book/chapters/01_information"
 
 # Moves each slider alone through all its steps, and names those that never change the drawing.
@@ -127,6 +128,15 @@ def test_nothing_is_clipped_overlaps_or_scrolls_sideways(page):
         faults = page.evaluate(CLIPPED_LABELS) + page.evaluate(OVERLAPPING_LABELS)
         assert not faults, f"{screen}: {faults}"
         assert page.evaluate("document.documentElement.scrollWidth") <= screen["width"]
+
+
+def test_in_print_nothing_is_clipped_and_an_explorable_fits_a_sheet(page):
+    page.set_viewport_size(A4)
+    page.emulate_media(media="print")
+    clipped = page.evaluate(CLIPPED_LABELS)
+    heights = [figure.bounding_box()["height"] for figure in page.locator(".ex-explorable").all()]
+    page.emulate_media(media="screen")
+    assert not clipped and max(heights, default=0) < A4["height"]
 
 
 def test_axe_finds_nothing_serious_in_either_theme(page):
