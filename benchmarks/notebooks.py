@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import nbformat
 from nbclient import NotebookClient
@@ -37,8 +38,14 @@ print(_json.dumps([_resource.getrusage(_resource.RUSAGE_SELF).ru_maxrss * 1024, 
 """
 
 
-def _run(path: Path, cache: str) -> tuple[float, float, float]:
-    """The seconds that the notebook took, its peak memory in bytes, and its slowest redraw."""
+class Run(NamedTuple):
+    seconds: float
+    gigabytes: float
+    redraw_ms: float
+
+
+def _run(path: Path, cache: str) -> Run:
+    """The time that the notebook took, its peak memory, and its slowest redraw."""
     notebook = nbformat.read(path, as_version=4)
     before, after = map(nbformat.v4.new_code_cell, (_BEFORE, _AFTER))
     notebook.cells = [before, *notebook.cells, after]
@@ -46,7 +53,8 @@ def _run(path: Path, cache: str) -> tuple[float, float, float]:
     NotebookClient(notebook, kernel_name="python3", store_widget_state=False).execute(
         cwd=path.parent, env=os.environ | {"NUMBA_CACHE_DIR": cache}, stderr=subprocess.DEVNULL
     )
-    return time.perf_counter() - start, *json.loads(after.outputs[-1].text)
+    memory, redraw = json.loads(after.outputs[-1].text)
+    return Run(time.perf_counter() - start, memory / 1e9, 1e3 * redraw)
 
 
 def notebooks() -> Iterator[Row]:
@@ -62,11 +70,11 @@ def notebooks() -> Iterator[Row]:
         with tempfile.TemporaryDirectory() as cache:
             cold[path.stem] = _run(path, cache)
 
-    for label, runs, column, scale, unit, limit in (
-        ("slowest run, compiled as on Binder", warm, 0, 1, "s", 60),
-        ("slowest run, with nothing compiled", cold, 0, 1, "s", 60),
-        ("most memory, with nothing compiled", cold, 1, 1e-9, "GB", 1.5),
-        ("slowest redraw in the kernel", warm, 2, 1e3, "ms", 300),
+    for label, runs, field, unit, limit in (
+        ("slowest run, compiled as on Binder", warm, "seconds", "s", 60),
+        ("slowest run, with nothing compiled", cold, "seconds", "s", 60),
+        ("most memory, with nothing compiled", cold, "gigabytes", "GB", 1.5),
+        ("slowest redraw in the kernel", warm, "redraw_ms", "ms", 300),
     ):
-        worst, name = max((run[column], name) for name, run in runs.items())
-        yield Row(f"{label}: `{name}`", scale * worst, unit, at_most=limit)
+        worst, name = max((getattr(run, field), name) for name, run in runs.items())
+        yield Row(f"{label}: `{name}`", worst, unit, at_most=limit)

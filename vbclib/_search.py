@@ -38,11 +38,12 @@ TIE = 1e-6
 
 
 @jit
-def _probabilities(logits: Floats, pipes: Ints, budget: float) -> Floats:
+def _probabilities(logits: Floats, rows: Ints, budget: float) -> Floats:
     """p_i = 1 / (1 + exp(t 2^i - logits_i)), for the least t >= 0 with sum(p_i 2^i) <= budget.
 
     With zero logits this is the best p for noiseless pipes, which makes it the first guess.
     """
+    pipes = rows[:, 0]
     p = np.zeros(pipes[-1] + 1)
     tilt = 0.0
     for _ in range(200):
@@ -68,7 +69,7 @@ def _rate(x: Floats, peak: float, average: float, rows: Ints) -> float:
     """The rate at x = (beta / step, log(step), the logits of the active pipes)."""
     step = math.exp(x[1])
     gamma = (1 << rows[0, 0]) / step
-    p = _probabilities(x[2:], rows[:, 0], gamma * average)
+    p = _probabilities(x[2:], rows, gamma * average)
     return _tables.total_rate(peak, x[0] * step, gamma, p, rows)
 
 
@@ -91,7 +92,7 @@ def _loss(
 def _scan(step: float, biases: Floats, peak: float, average: float, rows: Ints) -> Floats:
     """The rate at each of `biases`, with the guessed p."""
     gamma = (1 << rows[0, 0]) / step
-    p = _probabilities(np.zeros(len(rows)), rows[:, 0], gamma * average)
+    p = _probabilities(np.zeros(len(rows)), rows, gamma * average)
     rates = np.empty(len(biases))
     for k in range(len(biases)):
         rates[k] = _tables.total_rate(peak, biases[k], gamma, p, rows)
@@ -142,8 +143,7 @@ class Search:
         climbed = [self.climb(point, *ROUGH) for point in _leaders(starts, each=2)[:STARTS_CLIMBED]]
         finalists = _leaders(climbed, each=1)[:FINALISTS]
         top = max((self.climb(point, *FINE) for point in finalists), key=lambda p: p.merit)
-        pipes = self.rows(top.layout, 0)[:, 0]
-        p = _probabilities(top.x[2:], pipes, self.average / top.step)
+        p = _probabilities(top.x[2:], self.rows(top.layout, 0), self.average / top.step)
         return top.x[0] * top.step, top.layout, top.step, p
 
     def layouts(self) -> Iterator[int]:

@@ -17,8 +17,7 @@ def warm_up() -> None:
 
     channel = vb.IMDDChannel(10.0, rho=1 / 3)
     vb.capacity(channel)
-    for snr_db in (0, 10):  # One active pipe and several reach different kernels.
-        vb.optimize(vb.IMDDChannel.from_db(snr_db, rho=1 / 3), vb.SDBSC())
+    vb.optimize(channel, vb.SDBSC())
     designs = [vb.optimize(vb.IMDDChannel(10.0), vb.ID()), vb.optimize(channel, vb.Joint())]
     for rule in ("min-sum", "exact"):
         links = [vb.build_link(design, 64, rule=rule) for design in designs]

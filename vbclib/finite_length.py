@@ -81,7 +81,9 @@ def _rate(mean: ArrayLike, variance: ArrayLike, n: ArrayLike, fer: ArrayLike) ->
 
 def _checked(pmf: ArrayLike | None, table: ArrayLike, name: str) -> tuple[Floats, Floats]:
     if check.numeric(name, table).ndim != 2:
-        raise ValueError(f"{name} must be a table with a row for each input, got {table!r}")
+        raise ValueError(
+            f"{name} must be a table with a row for each input, got {check.shown(table)}"
+        )
     table = check.pmf(name, table)
     pmf = np.full(len(table), 1 / len(table)) if pmf is None else check.pmf("pmf", pmf)
     if pmf.shape != (len(table),):

@@ -36,7 +36,9 @@ def _room_above(pipe: int, n_pipes: int, count: int | None) -> int:
 
 def _by_pipe(name: str, sets: Any) -> dict[int, Any]:
     if not isinstance(sets, Mapping):
-        raise TypeError(f"{name} must be a dict from pipes to sets of integers, got {sets!r}")
+        raise TypeError(
+            f"{name} must be a dict from pipes to sets of integers, got {check.shown(sets)}"
+        )
     return {check.integer(f"each key of {name}", i, 0, MAX_PIPES - 1): sets[i] for i in sets}
 
 

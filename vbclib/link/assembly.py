@@ -52,7 +52,7 @@ class Request:
         usual = "min-sum" if n <= LONGEST_MIN_SUM else "exact"
         self.rule = check.choice("rule", usual if rule is None else rule, RULES)
         if not (crc is None or isinstance(crc, CRC) or (isinstance(crc, str) and crc == "auto")):
-            raise TypeError(f"crc must be 'auto', None or a CRC, got {crc!r}")
+            raise TypeError(f"crc must be 'auto', None or a CRC, got {check.shown(crc)}")
         self.payloads: list[int] | None = None
         if rates is not None:
             rates = check.floats("rates", rates, 0, 1)
