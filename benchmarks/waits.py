@@ -43,12 +43,14 @@ def _rate(design: vb.Design) -> float:
 
 def theory() -> Iterator[Row]:
     """Rates, their optimisation and capacity"""
+    bright = partial(vb.results.best_design, snr_db=20)
     for where, designs in {
-        "at A = 25": map(_design, SCHEMES),
-        "of the best design at 20 dB": (vb.results.best_design(scheme, 20) for scheme in SCHEMES),
+        "at A = 25, slowest scheme": map(_design, SCHEMES),
+        "at 20 dB, slowest best design with independent pipes": map(bright, SCHEMES),
+        "at 20 dB, `Joint`": [bright(vb.Joint())],
     }.items():
         times = best_times(*(partial(_rate, design) for design in designs), rounds=2)
-        yield Row(f"`rate` {where}, slowest scheme", 1e3 * max(times), "ms", at_most=1)
+        yield Row(f"`rate` {where}", 1e3 * max(times), "ms", at_most=1)
 
     channels = [vb.IMDDChannel.from_db(snr_db, rho) for snr_db in (10, 20) for rho in (1, 1 / 3)]
     for scheme in SCHEMES:

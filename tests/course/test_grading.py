@@ -124,6 +124,8 @@ def test_feedback_explains_and_gives_nothing_away(graded, assignments):
     for page in (out / f"feedback/{ZOE}.html", out / "marking.html"):
         assert "&lt;script&gt;" in page.read_text("utf-8")
         assert "<script>" not in page.read_text("utf-8")
+    assert "<script" not in (out / f"feedback/{ZOE}.html").read_text("utf-8")
+    assert (out / "marking.html").read_text("utf-8").count("<script") == 1  # MathJax.
     model = "passes through a floor unchanged"
     assert model in (out / "marking.html").read_text("utf-8")
     assert model not in (out / f"feedback/{ZOE}.html").read_text("utf-8")
