@@ -14,8 +14,30 @@ from vbclib.channel.seam import Channel
 MAX_SNR_DB = 60
 
 
+class Lamp(Channel):
+    """A channel whose input is an intensity: from 0 to A, with a mean of at most rho A."""
+
+    peak: float
+    rho: float
+
+    @property
+    def average(self) -> float:
+        """The largest mean intensity, E = rho A."""
+        return self.rho * self.peak
+
+    @property
+    def inputs(self) -> tuple[float, float]:
+        """0 and A."""
+        return 0.0, self.peak
+
+    @property
+    def budget(self) -> float:
+        """The limit E on the mean input."""
+        return self.average
+
+
 @dataclass(frozen=True)
-class IMDDChannel(Channel):
+class IMDDChannel(Lamp):
     """Y = X + Z, with Z standard normal, 0 <= X <= A and E[X] <= E (Chapter 2).
 
     With `shot`, the noise has variance 1 + shot X (Chapter 18).
@@ -53,24 +75,9 @@ class IMDDChannel(Channel):
         return cls(10 ** (check.real("snr_db", snr_db, -MAX_SNR_DB, MAX_SNR_DB) / 10), rho, shot)
 
     @property
-    def average(self) -> float:
-        """The largest mean intensity, E = rho A."""
-        return self.rho * self.peak
-
-    @property
     def snr_db(self) -> float:
         """The SNR in decibels, 10 log10(A)."""
         return 10 * math.log10(self.peak)
-
-    @property
-    def inputs(self) -> tuple[float, float]:
-        """0 and A."""
-        return 0.0, self.peak
-
-    @property
-    def budget(self) -> float:
-        """The limit E on the mean input."""
-        return self.average
 
     def law(self, x: Floats) -> Normal:
         """The distribution of the output for each of the intensities `x`."""

@@ -8,7 +8,7 @@ from scipy import special
 
 from vbclib import _checks as check
 from vbclib._checks import Floats
-from vbclib.channel.seam import Channel
+from vbclib.channel.imdd import Lamp
 
 MAX_COUNT = 1e6
 
@@ -51,7 +51,7 @@ class _Poisson:
 
 
 @dataclass(frozen=True)
-class PoissonChannel(Channel):
+class PoissonChannel(Lamp):
     """Y is a Poisson count with mean X + `dark`, for 0 <= X <= A and E[X] <= E (Chapter 18).
 
     A count has no noise apart from its signal. So this channel has no SNR, and neither `waterfall`
@@ -80,21 +80,6 @@ class PoissonChannel(Channel):
         check.store(self, peak=check.real("peak", self.peak, 1 / MAX_COUNT, MAX_COUNT))
         check.store(self, rho=check.real("rho", self.rho, 0, 1, "(]"))
         check.store(self, dark=check.real("dark", self.dark, 0, MAX_COUNT))
-
-    @property
-    def average(self) -> float:
-        """The largest mean input, E = rho A."""
-        return self.rho * self.peak
-
-    @property
-    def inputs(self) -> tuple[float, float]:
-        """0 and A."""
-        return 0.0, self.peak
-
-    @property
-    def budget(self) -> float:
-        """The limit E on the mean input."""
-        return self.average
 
     def law(self, x: Floats) -> _Poisson:
         """The distribution of the count for each of the inputs `x`."""

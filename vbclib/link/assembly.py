@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from vbclib import _checks as check
+from vbclib.channel.seam import Channel
 from vbclib.link import power, tuning
 from vbclib.link.allocation import Allocation
 from vbclib.link.alphabet import Alphabet
 from vbclib.link.codes import CodedPipe, Dithered
-from vbclib.link.models import Model
+from vbclib.link.models import Model, SoftModel
 from vbclib.link.request import Request, is_designer, tried
 from vbclib.link.transceiver import Link
 from vbclib.link.trial import random_bits
@@ -60,6 +61,14 @@ def build(model: Model, aim: Alphabet, request: Request) -> Link:
     raise TooBright(f"n = {n} is too short to shape this design under its average constraint")
 
 
+def build_soft(channel: Channel, aim: Alphabet, request: Request) -> Link:
+    """The link that reads real samples, on the channel that `channel` wants it designed for."""
+    if request.pipes != len(aim.indices):  # A search is trying another number of polar codes.
+        request = replace(request, pipes=len(aim.indices), codes=None)
+    planned = channel._planned(request.n, request.fer, aim.levels, aim.masses)
+    return build(SoftModel(planned, aim.levels), aim, request)
+
+
 def _dither(rng: np.random.Generator, n: int) -> check.Bits:
     return check.frozen(random_bits(rng, 1, n)[0])
 
@@ -81,15 +90,16 @@ class _Family:
         constructions, llrs, steps = [], [], []
         for j, (steering, cut) in enumerate(zip(shaping.steerings, cuts, strict=True)):
             joint, dither = model.joint(sent, j), _dither(rng, n)
-            construction = construct(joint, n, request.rule, False, 1e-3 * request.fer / n, cut)
-            code, fer = self._given(j, joint)
-            if code is not None:
+            (code, fer), polar = self._given(j, joint), None
+            if code is None:
+                polar = construct(joint, n, request.rule, False, 1e-3 * request.fer / n, cut)
+            else:
                 self.own[j] = CodedPipe(sent.indices[j], Dithered(code, dither), fer, n)
             # Your own code reads nats, and so does a list that compares paths across pipes.
-            nats = code is not None or request.shared_list
-            llrs.append(posterior_llr(joint).astype(np.float32) if nats else construction.llr)
-            steps.append(1.0 if nats else construction._step)
-            constructions.append(construction if code is None else None)
+            scaled = None if request.shared_list else polar
+            llrs.append(scaled.llr if scaled else posterior_llr(joint).astype(np.float32))
+            steps.append(scaled._step if scaled else 1.0)
+            constructions.append(polar)
             empty, paths = PolarCode(mother_length(n), []), request.list_size
             paths = 1 if request.shared_list else paths
             self.coders.append(PolarCoder(empty, dither, request.rule, paths, cut, steering))

@@ -9,9 +9,9 @@ from vbclib import _checks as check
 from vbclib.channel.seam import Channel, edges
 from vbclib.link import dimming, power, tuning
 from vbclib.link.alphabet import Alphabet
-from vbclib.link.assembly import TooBright, build
+from vbclib.link.assembly import TooBright, build, build_soft
 from vbclib.link.detectors import MAX_ENTRIES, is_large
-from vbclib.link.models import SoftModel, WordModel, band
+from vbclib.link.models import WordModel, band
 from vbclib.link.request import Codes, Request, is_designer
 from vbclib.link.transceiver import Link
 from vbclib.polar import CRC
@@ -160,12 +160,6 @@ def build_mlpcm(
     return vetted(
         interleaved(build_soft(channel, alphabet, request), channel, request.seed), request
     )
-
-
-def build_soft(channel: Channel, aim: Alphabet, request: Request) -> Link:
-    """The link that reads real samples, on the channel that `channel` wants it designed for."""
-    planned = channel._planned(request.n, request.fer, aim.levels, aim.masses)
-    return build(SoftModel(planned, aim.levels), aim, request)
 
 
 def interleaved(link: Link, channel: Channel, seed: int) -> Link:

@@ -10,8 +10,8 @@ import numpy as np
 from vbclib.information import mutual_information
 from vbclib.link import power
 from vbclib.link.alphabet import Alphabet
-from vbclib.link.assembly import build
-from vbclib.link.models import SoftModel, WordModel
+from vbclib.link.assembly import build, build_soft
+from vbclib.link.models import WordModel
 from vbclib.link.request import Request
 from vbclib.link.transceiver import Link
 from vbclib.schemes import MLC, Joint
@@ -58,9 +58,7 @@ def rival(design: Design, request: Request, coin: bool, k: int) -> Link | None:
     enough = k if request.list_size == 1 else 0.7 * k - 20  # A list adds less than the rest.
 
     def plain(pipes: int, request: Request) -> Link:
-        alphabet = power.evenly_spaced(channel, pipes, n)
-        request = replace(request, pipes=pipes, codes=None)
-        return build(SoftModel(channel, alphabet.levels), alphabet, request)
+        return build_soft(channel, power.evenly_spaced(channel, pipes, n), request)
 
     def viewed(design: Design, request: Request) -> Link:
         alphabet = uniform(design)

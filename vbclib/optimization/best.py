@@ -11,8 +11,8 @@ from vbclib.channel import Channel
 from vbclib.information import mutual_information
 from vbclib.link import Link, tuning
 from vbclib.link.alphabet import Alphabet
-from vbclib.link.assembly import TooBright
-from vbclib.link.building import build_soft, interleaved, vetted
+from vbclib.link.assembly import TooBright, build_soft
+from vbclib.link.building import interleaved, vetted
 from vbclib.link.long import long_link
 from vbclib.link.request import Request
 from vbclib.optimization import alphabets
@@ -81,5 +81,4 @@ def _built(
         most = min((information + 1 / request.n) / (1 - request.fer), len(aim.indices))
         if all(most > link.rate for link in rivals):
             with contextlib.suppress(TooBright):
-                sized = replace(request, pipes=len(aim.indices), codes=None)
-                yield aim, build_soft(channel, aim, sized)
+                yield aim, build_soft(channel, aim, request)
