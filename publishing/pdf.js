@@ -17,23 +17,9 @@ function fit(box) {
   return !over();
 }
 
-// A line may break on either side of a formula. Keep its punctuation with it.
-function bind(formula) {
-  const [before, after] = [formula.previousSibling, formula.nextSibling];
-  const opening = before?.data?.match(/[(“]+$/), closing = after?.data?.match(/^[^\s]+/);
-  if (!opening && !closing) return;
-  const whole = document.createElement("span");
-  whole.style.whiteSpace = "nowrap";
-  formula.replaceWith(whole);
-  whole.append(opening?.[0] ?? "", formula, closing?.[0] ?? "");
-  if (opening) before.data = before.data.slice(0, opening.index);
-  if (closing) after.data = after.data.slice(closing[0].length);
-}
-
 // Draws the maths and fits it. Returns what would be missing or cut off on paper.
 async function prepare() {
   await MathJax.startup.promise;
-  document.querySelectorAll("span.math").forEach(bind);
   await MathJax.typesetPromise();
   document.body.getBoundingClientRect(); // Layout starts the fonts loading.
   await document.fonts.ready;
@@ -49,6 +35,15 @@ async function prepare() {
   };
   return Object.entries(faults).flatMap(([fault, found]) => found.map((part) =>
     `${fault}, at ${part.closest("[id]").id}: ${(part.alt ?? part.textContent).trim().slice(0, 60)}`));
+}
+
+// The label at the top of each run of pages.
+function sheets() {
+  return [...document.querySelectorAll(".sheet > article")].map((text) => text.id);
+}
+
+function tighten(labels) {
+  for (const label of labels) document.getElementById(label).classList.add("tight");
 }
 
 // Writes in the page numbers. Returns how many changed.

@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[1]
 NAME = "light-into-bit-pipes.pdf"
 BROWSERS = "chromium", "chromium-browser", "google-chrome"
 OLDEST = 131  # The first Chromium that prints in the margins of a page.
+FEW_LETTERS = 700  # A chapter whose last page has fewer is set tighter.
 HOME_LINK = re.compile(r'(?s)(bd-sidenav__home-link">.*?</li>)(?:<li id="pdf-link".*?</li>)?')
 
 
@@ -45,6 +46,19 @@ def page_numbers(pdf: PdfReader) -> dict[str, int]:
     }
 
 
+def overruns(pdf: PdfReader, sheets: list[str]) -> list[str]:
+    """The labels of the sheets that end with a few lines on a page of their own."""
+    numbers = page_numbers(pdf)
+    firsts = [numbers[label] for label in sheets]
+    return [
+        label
+        for label, first, after in zip(
+            sheets, firsts, [*firsts[1:], len(pdf.pages) + 1], strict=True
+        )
+        if after - first > 1 and len(pdf.pages[after - 2].extract_text()) < FEW_LETTERS
+    ]
+
+
 def typeset(browser: Browser, html: str) -> PdfReader:
     """Print, write in the page numbers that this gave, and print again until they hold."""
     if int(browser.version.split(".")[0]) < OLDEST:
@@ -56,8 +70,10 @@ def typeset(browser: Browser, html: str) -> PdfReader:
         page.goto(source.as_uri(), timeout=0)
         if faults := page.evaluate("prepare()"):
             raise BookError("\n".join(faults))
-        for _ in range(4):
+        for printing in range(5):
             pdf = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True, print_background=True)))
+            if printing == 0:
+                page.evaluate("tighten", overruns(pdf, page.evaluate("sheets()")))
             if not page.evaluate("number", page_numbers(pdf)):
                 return pdf
     raise BookError("the page numbers do not settle")

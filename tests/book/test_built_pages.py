@@ -125,6 +125,13 @@ def test_maths_is_drawn(page):
     assert re.findall(r".{0,30}(?:\$|\\[a-z]{2}).{0,30}", prose) == []
 
 
+def test_no_line_can_start_with_the_stop_after_a_formula(page):
+    loose = """() => [...document.querySelectorAll(".bd-article span.math")]
+      .filter((formula) => /^[.,;:)]/.test(formula.nextSibling?.data ?? ""))
+      .filter((part) => getComputedStyle(part.parentElement).whiteSpace !== "nowrap").length"""
+    assert page.evaluate(loose) == 0
+
+
 def test_every_slider_changes_its_figure(page, document):
     assert page.locator(".ex-explorable").count() >= (2 if "/chapters/" in document else 0)
     assert page.evaluate(DEAD_SLIDERS) == []

@@ -4,6 +4,7 @@ import shutil
 from importlib import metadata
 
 import pytest
+from pypdf import PdfReader
 
 from publishing import manuscript, pdf
 from vbclib import explore as ex
@@ -41,6 +42,19 @@ def test_what_would_be_wrong_on_paper_stops_the_pdf(browser, site, tmp_path, htm
         book = manuscript.join(site, {"": [page(site, html)]}, "Title", "Author")
         pdf.print_book(browser, book, tmp_path / "book.pdf")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_chapter_does_not_end_with_two_lines_on_a_page(browser, site, tmp_path):
+    def printed(lines):
+        path = page(site, f"<p>{'<br>'.join(['A line of the chapter.'] * lines)}</p>")
+        book = manuscript.join(site, {"": [path]}, "Title", "Author")
+        pdf.print_book(browser, book, tmp_path / "book.pdf")
+        return [
+            p.extract_text().count("A line") for p in PdfReader(tmp_path / "book.pdf").pages[2:]
+        ]
+
+    full, *_ = printed(90)
+    assert printed(full + 2) == [full + 2]
 
 
 @pytest.fixture

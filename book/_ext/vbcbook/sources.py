@@ -65,7 +65,27 @@ def wrap_formulas(app: Sphinx, document: nodes.document) -> None:
         formula.replace_self(box)
 
 
+def keep_punctuation(app: Sphinx, document: nodes.document) -> None:
+    """A browser may break a line on either side of a formula, even before a full stop."""
+    for formula in list(document.findall(nodes.math)):
+        parent, joined = formula.parent, nodes.inline(classes=["unbroken"])
+        first = parent.index(formula)
+        before, after = (
+            str(parent[i]) if 0 <= i < len(parent) and isinstance(parent[i], nodes.Text) else ""
+            for i in (first - 1, first + 1)
+        )
+        opening, closing = re.search(r"[(“]*\Z", before)[0], re.match(r"\S*", after)[0]
+        if opening:
+            parent[first - 1] = nodes.Text(before.removesuffix(opening))
+        if closing:
+            parent[first + 1] = nodes.Text(after.removeprefix(closing))
+        if opening or closing:
+            parent[first] = joined
+            joined += [nodes.Text(opening), formula, nodes.Text(closing)]
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", translate)
     app.connect("doctree-read", attach_captions, priority=110)
     app.connect("doctree-read", wrap_formulas, priority=110)
+    app.connect("doctree-read", keep_punctuation, priority=110)
