@@ -14,7 +14,7 @@ from vbclib._checks import Floats
 
 _STEPS = np.arange(48.0)
 SIZES = 0.1 * _STEPS + 0.0075 * _STEPS**2
-NOTHING, CERTAIN = np.eye(len(SIZES))[[0, -1]]
+CERTAIN = np.eye(len(SIZES))[-1]
 
 
 def _doubt(size: Floats) -> Floats:
