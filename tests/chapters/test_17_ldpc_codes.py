@@ -107,6 +107,12 @@ def test_the_headline(nb):
         assert np.any(rates["paper"] > rates["MLPCM"]) == (name == "1/3")
 
 
+def test_the_widest_gap_between_the_whole_decibels():
+    rows = [row for row in vb.results.links.rows("best") if row["n"] == 2**16]
+    widest = max(rows, key=lambda row: row["gap"])
+    assert (widest["snr_db"], widest["rho"], round(widest["gap"], 3)) == (8.64, 1 / 3, 0.065)
+
+
 @after("reach = [np.interp(")
 def test_the_room(nb):
     desk = {kind: 100 * nb.room[kind][9] for kind in nb.kinds}

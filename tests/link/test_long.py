@@ -63,7 +63,7 @@ def test_it_works_on_channels_that_it_has_never_seen(channel, gap):
     assert_keeps_its_promises(link, 0.1, 20)
 
 
-@pytest.mark.parametrize(("snr_db", "rho"), [(3.6, 0.3), (6.15, 1), (12.4, 0.3)])
+@pytest.mark.parametrize(("snr_db", "rho"), [(3.6, 0.3), (6.15, 1), (8.75, 1 / 3), (12.4, 0.3)])
 def test_between_the_stored_points_the_gap_holds_and_more_light_carries_more(snr_db, rho):
     dim, bright = (built(snr_db + more, rho, 2**16, 0.01) for more in (0, 0.1))
     assert vb.capacity(dim.channel).upper - dim.rate < (0.055 if rho == 1 else 0.065)
