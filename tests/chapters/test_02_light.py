@@ -49,7 +49,7 @@ def test_what_the_room_carries(nb):
     assert all(round(nb.room_peak(d) * d**2, 1) == 32.5 for d in (0.7, 2, 5.3))
     assert [round(10 * np.log10(nb.room_peak(d))) for d in (1, 4)] == [15, 3]
     assert [round(np.sqrt(32.5 / peak), 1) for peak in (12, 4.5, 4)] == [1.6, 2.7, 2.9]
-    assert round(nb.rows[1][3], -1) == 150
+    assert nb.rows[1][3] == 154
     assert nb.pam_rate(nb.room_peak(2.65), 3) > 1 > nb.pam_rate(nb.room_peak(2.75), 3)
 
 

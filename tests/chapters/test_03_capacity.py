@@ -100,6 +100,13 @@ def test_bounds_that_fit_on_a_line(nb):
     assert round(vb.capacity(vb.IMDDChannel(100)).lower, 2) == 4.65
 
 
+def test_the_better_upper_bound_is_close_between_the_plotted_points():
+    for snr_db in (-3, 1, 3, 3.9, 4.1, 5, 6.5, 7, 9, 15):
+        channel = vb.IMDDChannel.from_db(snr_db)
+        bound = min(vb.bounds.mckellips(channel), vb.bounds.variance_upper(channel))
+        assert 0 <= bound - vb.capacity(channel).lower < 0.05
+
+
 def test_capacity_against_the_published_curves():
     at_21 = vb.IMDDChannel.from_db(21)
     assert round(vb.capacity(at_21).lower, 4) == 4.9739
@@ -142,3 +149,8 @@ def test_exercise_price(nb):
 @after("for snr_db in range(17")
 def test_exercise_even_levels(nb):
     assert max(nb.losses) < 0.03 and max(nb.losses[:6]) < 1e-5
+    between = [
+        vb.capacity(vb.IMDDChannel(peak)).lower - max(nb.pam_rate(peak, m) for m in (2, 3, 4))
+        for peak in 10 ** np.linspace(0.6, 0.7, 21)
+    ]
+    assert round(max(between), 2) == 0.04

@@ -28,6 +28,15 @@ def test_the_adc(nb):
     assert (desk.quantize(8.1 + 5) + 1, desk.n_pipes) == (37, 6) and 1e8 * desk.erasure_bound < 60
 
 
+def test_what_doubling_costs():
+    for peak, beta, gamma in np.random.default_rng(0).uniform([3, 0.5, 0.5], [60, 9, 6], (100, 3)):
+        pipes, finer, wider = (
+            vb.VBC(vb.IMDDChannel(peak), *choice).n_pipes
+            for choice in [(beta, gamma), (beta, 2 * gamma), (2 * beta, gamma)]
+        )
+        assert finer == pipes + 1 and wider - pipes in (0, 1)
+
+
 @after("agree =")
 def test_the_adder(nb):
     assert nb.agree[nb.kept].all() and (nb.kept & (nb.z < -nb.vbc.beta)).sum() > 2000

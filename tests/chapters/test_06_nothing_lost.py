@@ -76,6 +76,13 @@ def test_what_independent_pipes_cannot_do(nb):
     assert all(gap[15:].max() < 0.021 for gap in nb.gaps.values())
 
 
+@pytest.mark.parametrize("rho", [1, 1 / 3])
+def test_the_gap_between_the_plotted_snrs(rho):
+    for snr_db, most in ((4.5, 0.001), (6.7, 0.09), (6.85, 0.09), (7.2, 0.09)):
+        channel = vb.IMDDChannel.from_db(snr_db, rho)
+        assert 0 < vb.capacity(channel).upper - vb.optimize(channel, vb.MLC()).rate < most
+
+
 @after("estimate =")
 def test_exercise_typewriter(nb):
     assert round(nb.estimate, 2) == 4.28 and round(np.log2(21) - nb.estimate, 2) == 0.11

@@ -98,8 +98,8 @@ def test_across_the_range_of_snr(nb):
 
 @after("for distance in (2, 3")
 def test_in_the_room(nb):
-    assert nb.rows[2] == [4, 14, 29, 40, 41, 50]
-    assert nb.rows[3][1] == 0 and nb.rows[3][4] == 23
+    assert nb.speeds["4 m"] == [14, 29, 40, 41, 50]
+    assert nb.speeds["5 m"][0] == 0 and nb.speeds["5 m"][3] == 23
 
 
 @after("one, two =")
@@ -133,5 +133,5 @@ def test_the_claims_hold_between_the_plotted_snrs():
     def rate(scheme, snr_db):
         return vb.optimize(vb.IMDDChannel.from_db(snr_db), scheme).rate
 
-    for snr_db in (1.3, 5.8, 9.2, 11.6):
-        assert (rate(vb.CD(1), snr_db) > rate(vb.SD(None), snr_db)) == (snr_db < 6)
+    for snr_db in (1.3, 5.8, 7.7, 8.2, 9.2, 11.6):
+        assert (rate(vb.CD(1), snr_db) > rate(vb.SD(None), snr_db)) == (snr_db < 9)

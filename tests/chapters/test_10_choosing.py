@@ -108,10 +108,10 @@ def test_exercise_bright(nb):
     assert np.round([min(nb.gaps), max(nb.gaps)], 2).tolist() == [0.11, 0.12]
 
 
-@after("for scheme in (vb.ID(), vb.SDBSC(1), vb.SD(2")
+@after("for scheme in (vb.ID(), vb.CD(1)")
 def test_exercise_trim(nb):
     assert nb.spread["ID"][0] < 1e-6 and round(np.ptp(nb.spread["SD-BSC_1"]), 2) == 0.38
-    assert np.ptp(nb.spread["SD_2"]) < 0.01
+    assert np.ptp(nb.spread["SD_2"]) < 0.01 and 3 * nb.spread["CD_1"][0] < nb.spread["CD_1"][1]
 
 
 @after("dimmed =")
@@ -133,3 +133,11 @@ def test_the_claims_hold_between_the_plotted_snrs():
 
     for snr_db in (6.6, 6.9, 7.2, 10.7):
         assert vb.capacity(vb.IMDDChannel.from_db(snr_db)).lower - rate(vb.MLC(), snr_db) < 0.1
+
+
+def test_the_rule_of_thumb_holds_at_a_ratio_that_is_not_plotted():
+    for snr_db in (2.5, 4.5, 10.6, 12.5):
+        channel = vb.IMDDChannel.from_db(snr_db, rho=0.25)
+        for pair in ((vb.CDBAC(1), vb.SDBSC(1)), (vb.CD(1), vb.SD(2))):
+            carry, state = (vb.optimize(channel, scheme).rate for scheme in pair)
+            assert (carry > state) == (snr_db < 6)

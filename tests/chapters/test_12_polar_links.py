@@ -37,6 +37,13 @@ def test_the_link(nb):
     assert len(nb.link.points) == 4 and nb.link.predicted_fer <= 0.85 * 0.01
 
 
+@after('print(f"Lamp at')
+def test_each_lost_byte_is_one_underscore(nb):
+    assert all(
+        got in (ord("_"), sent) for got, sent in zip(nb.data, nb.sentence.encode(), strict=True)
+    )
+
+
 @after("for brightness in (1, 0.9")
 def test_a_sentence(nb):
     whole = nb.sentence.encode()

@@ -1,6 +1,7 @@
 """The numbers in the prose of Chapter 13, and the chapter with other numbers."""
 
 import numpy as np
+import pytest
 
 import vbclib as vb
 from tests.chapters.harness import after, edit, other_values
@@ -44,7 +45,8 @@ def test_list_decoding(nb):
 @after("ex.explorable(draw_list")
 def test_letting_a_checksum_choose(nb):
     assert nb.failures[0][-1] > 0.8 * nb.failures[0][2]
-    assert nb.failures[0][0] > 2 * nb.failures[0][2]
+    assert 0.28 < nb.failures[0][2] / nb.failures[0][0] < 0.39
+    assert min(nb.failures, key=lambda width: nb.failures[width][2]) == 3
     assert all(nb.failures[width][0] > nb.failures[0][0] for width in (3, 6, 11, 16))
     assert nb.failures[0][0] > 10 * nb.failures[6][-1] and (nb.failures[16] > nb.failures[6]).all()
 
@@ -88,10 +90,20 @@ def test_against_real_valued_decoding(nb):
     for gaps in nb.shortfall.values():
         assert (gaps["SD"] - gaps["MLPCM"])[nb.snrs >= 14].max() < 0.07
         assert (gaps["SD"] - gaps["MLPCM"])[nb.snrs <= 8].max() > 0.15
+        assert abs(gaps["ID"] - gaps["SD-BSC_1"])[nb.snrs <= 8].max() < 0.005
         assert abs(gaps["MLC"] - gaps["MLPCM"])[nb.snrs <= 6].max() < 0.02
         assert gaps["MLC"][5] > gaps["SD"][5] and gaps["SD"][2] > gaps["ID"][2]
     assert len(nb.best["MLC"][5].active) > len(nb.best["SD"][5].active)
     assert len(nb.best["SD"][2].active) > len(nb.best["ID"][2].active)
+
+
+@pytest.mark.parametrize("snr_db", [14.5, 15, 17.5])
+def test_sd_keeps_up_between_the_plotted_snrs(snr_db):
+    channel = vb.IMDDChannel.from_db(snr_db)
+    design = vb.optimize(channel, vb.SD(None))
+    for n in (64, 1024):
+        plain = max(vb.build_mlpcm(channel, m, n).rate for m in (3, 4, 5))
+        assert plain - vb.build_link(design, n).rate < 0.12
 
 
 @after("found =")

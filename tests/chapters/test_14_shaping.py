@@ -43,6 +43,11 @@ def test_shaping_and_correcting_at_once(nb):
     assert abs((nb.before - nb.after).mean() - nb.optimal.lower) < 0.02
 
 
+@after('roles["undecided"] =')
+def test_the_bars_fit_their_panel(nb):
+    assert max(mask.mean() for mask, _ in nb.roles.values()) < 0.85
+
+
 @after("ex.explorable(draw_roles")
 def test_shaping_and_correcting_at_once_2(nb):
     assert np.allclose(nb.optimal.masses, [2 / 3, 1 / 3]) and round(nb.optimal.lower, 2) == 0.58
@@ -57,7 +62,7 @@ def test_links_under_an_average_constraint(nb):
 @after("result = vb.simulate(link")
 def test_the_overheads(nb):
     assert nb.link.pipes[0].shaping_bits < nb.link.pipes[2].shaping_bits / 4
-    assert 1024 - nb.link.pipes[2].k - nb.link.pipes[2].shaping_bits < 20
+    assert 1024 - nb.link.pipes[2].k - nb.link.pipes[2].shaping_bits < 5
 
 
 @after("with warnings.catch_warnings()")
@@ -66,6 +71,10 @@ def test_shaping_against_dimming(nb):
     shaped, dimmed, place = nb.shaped.rate, nb.dimmed.rate, (nb.snr_db, nb.rho)
     if nb.n == 128:
         assert shaped - dimmed < 0.26 and (place != (12, "1/10") or shaped < dimmed)
+    elif place == (7, "1/3"):
+        tuned = vb.optimize(nb.channel, vb.MLC(), n=nb.n)
+        assert (len(tuned.active), len(nb.design.active)) == (1, 2)
+        assert shaped < dimmed < vb.build_link(tuned, nb.n, dim=False).rate
     elif nb.snr_db >= 4:
         assert 0.09 < shaped - dimmed < 0.35
         assert place != (18, "1/3") or shaped < 1.1 * dimmed
@@ -90,7 +99,7 @@ def test_the_room(nb):
 
 @after("rows.append([snr_db, scheme")
 def test_asymmetric_pipes(nb):
-    assert nb.run.fer_interval[0] < 0.01
+    assert nb.run.fer_interval[0] < 0.01 and nb.run.frame_errors <= 20 + 9
 
 
 @after("for snr_db in (2, 4): for")

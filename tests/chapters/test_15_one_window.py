@@ -92,6 +92,12 @@ def test_the_best_hard_decision(nb):
     ]
 
 
+@after("rates, limited =")
+def test_the_one_way_maps(nb):
+    assert nb.points[nb.one_way, 1].max() <= 0.5 and nb.rates.argmax() == 3
+    assert 0.4 < nb.limited / nb.rates.max() < 0.6
+
+
 @after("best = {s.name: np.array")
 def test_the_two_way_decision(nb):
     two_way = nb.best["CD-BAC_1 two-way"]

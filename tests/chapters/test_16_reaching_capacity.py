@@ -30,6 +30,8 @@ def test_choosing_the_levels(nb):
     assert all(nb.gaps["Joint", r].min() > 0 and nb.gaps["Joint", r].max() < 0.005 for r in nb.rhos)
     gap = nb.gaps["MLC", "1"]
     assert all(gap[s] > max(gap[s - 1], gap[s + 1]) for s in (7, 11, 14))
+    pipes = [len(design.active) for design in nb.fitted["MLC", "1"]]
+    assert all(pipes[s] == pipes[s - 1] + 1 for s in (7, 11, 14))
     assert round(gap.max(), 3) == 0.085 and len(nb.optima["1"][7].points) == 3
     assert nb.rates.round(3).tolist() == [0.335, 0.780] and round(nb.rates[1] / 0.8, 3) == 0.975
     assert np.allclose(nb.rates, nb.design.pipe_rates[:2])
@@ -43,7 +45,7 @@ def test_real_links_against_capacity(nb):
     assert [row["snr_db"] for row in nb.headline if row["gap"] < 0.05] == [0, 0]
     assert all(row["mean_intensity"] <= row["rho"] * row["peak"] for row in nb.headline)
     assert all(row["peak_intensity"] <= row["peak"] for row in nb.headline)
-    assert [round(row["rate"] / row["capacity"], 1) for row in nb.headline[:2]] == [0.8, 0.7]
+    assert all(row["rate"] < 0.8 * row["capacity"] for row in nb.headline[:2])
     assert all(round(row["rate"] / row["capacity"], 2) == 0.98 for row in nb.headline[-2:])
     assert all(row["fer_interval"][1] < 0.01 for row in nb.headline)
     assert [row["fer_interval"][1] < 0.006 for row in nb.headline if row["frames"] != 600] == [True]
@@ -83,6 +85,15 @@ def test_where_the_bits_go_2(nb):
         assert np.allclose(sum(loss.values()), [row["gap"] for row in nb.stored[r]])
         code = [nb.budgets[n, r]["code"][1:] for n in (256, 2048, 2**14, 2**20)]
         assert (np.diff(code, axis=0) < 0).all()
+
+
+@after("loss = budgets[")
+def test_the_code_leads_unless_the_link_is_dark(nb):
+    dark = (nb.n, nb.rho) == ("256", "1/3")
+    assert (nb.loss["code"] > 2 * nb.loss["shaping"])[int(dark) :].all()
+    if dark:
+        assert nb.links[0].k == 0 and nb.links[0].mean_intensity < 1e-3
+        assert nb.loss["shaping"][0] > 0.99 * nb.capacities["1/3"][0]
 
 
 @after("plain = [max(")
