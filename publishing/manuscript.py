@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import re
 import tomllib
 from dataclasses import dataclass, field
 from html import escape
@@ -16,6 +17,11 @@ WELCOME = "book/index.html"
 STYLES = "pygments.css", "common.css", "inline.css"
 SCREEN_ONLY = ".headerlink, details.hide, .toctree-wrapper, script, style"
 SHORT = 14  # Code or a table of no more lines than this stays on one page.
+#: The spaces at which no line should end: "Figure 1.2", "4 m".
+TIES = re.compile(
+    r"(?:(?<=Figure)|(?<=Table)|(?<=Chapter)|(?<=Exercise)|(?<=Theorem)|(?<=Lemma)) (?=A?\.?\d)"
+    r"|(?<=\d) (?=(?:m|mW|dB|MHz|Mbit/s)\b)"
+)
 CREDIT = (
     "The model and five of the schemes are from Bahanshal, Abdel-Qader and Chaaban, <i>Binary "
     "Modelling and Capacity-Approaching Coding for the IM/DD Channel</i>, arXiv:2303.09696."
@@ -121,6 +127,9 @@ def article(path: Path, positions: dict[str, dict[str, str]]) -> Tag:
         part.extract()
     for blank in text.find_all("p", string="YOUR ANSWER HERE"):
         blank.extract()
+    for prose in text.find_all(string=TIES):
+        if prose.find_parent("p"):
+            prose.replace_with(TIES.sub("\N{NO-BREAK SPACE}", prose))
     for table in text.select("table.table"):
         if len(table.select("tr")) <= SHORT:
             table["style"] = "break-inside: avoid; break-before: avoid"
@@ -142,6 +151,8 @@ def relink(texts: dict[Path, Tag]) -> None:
         for tag in text.find_all(id=True):
             tag["id"] = f"{keys[path]}-{tag['id']}"
             labels.add(str(tag["id"]))
+        for arrow in text.select("[marker-end]"):
+            arrow["marker-end"] = str(arrow["marker-end"]).replace("#", f"#{keys[path]}-")
         text["id"] = keys[path]
     for path, text in texts.items():
         for image in text.select("img[src]:not([src^='data:'])"):

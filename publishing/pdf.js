@@ -31,6 +31,7 @@ async function prepare() {
     "too wide": all("div.math, .formula > p, table, pre").filter((box) => !fit(box)),
     "cut off": all("mjx-container, img, code, .ex-panels :is(text, span)").filter((part) => outside(part.getBoundingClientRect())),
     "maths not drawn": all(".math:not(:has(mjx-container)), mjx-merror, mjx-mtext[style*='red']"),
+    "arrowhead missing": all("[marker-end]").filter((line) => !document.getElementById(line.getAttribute("marker-end").slice(5, -1))),
     "picture missing": all("img").filter((image) => !image.naturalWidth),
   };
   return Object.entries(faults).flatMap(([fault, found]) => found.map((part) =>

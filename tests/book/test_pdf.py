@@ -31,11 +31,12 @@ def page(site, html):
     [
         ('<a href="#nowhere">there</a>', "links to #nowhere"),
         ('<img src="lost.png" alt="A lamp">', "picture missing.*A lamp"),
+        ('<svg><line marker-end="url(#lost)"/></svg>', "arrowhead missing"),
         (r'<span class="math">\(\nosuchthing\)</span>', "maths not drawn"),
         (rf'<div class="math">\[{"x + " * 90} x\]</div>', "too wide"),
         (rf'<p><span class="math">\({"x + " * 90} x\)</span></p>', "cut off"),
     ],
-    ids=["link", "picture", "command", "formula", "inline formula"],
+    ids=["link", "picture", "arrow", "command", "formula", "inline formula"],
 )
 def test_what_would_be_wrong_on_paper_stops_the_pdf(browser, site, tmp_path, html, fault):
     with pytest.raises(manuscript.BookError, match=fault):
@@ -44,9 +45,25 @@ def test_what_would_be_wrong_on_paper_stops_the_pdf(browser, site, tmp_path, htm
     assert not list(tmp_path.iterdir())
 
 
+def test_an_arrow_keeps_its_head(site, monkeypatch):
+    shown = []
+    monkeypatch.setenv(output.BUILD_VARIABLE, "1")
+    monkeypatch.setattr(output, "display", lambda data, raw: shown.append(data))
+    ex.figure(ex.Arrow(0, 0, 1, 1))
+    book = manuscript.join(site, {"": [page(site, shown[0]["text/html"])]}, "Title", "Author")
+    text = manuscript.parse(book.html)
+    assert text.select_one("[marker-end]")["marker-end"] == f"url(#{text.marker['id']})"
+
+
+def test_a_number_stays_with_its_name_or_unit(site):
+    html = "<p>At 4 m, <a>Table A.2</a> has 3 more.</p><pre>4 m</pre>"
+    text = manuscript.article(page(site, html), {})
+    assert text.get_text().replace("\xa0", "~") == "OneAt 4~m, Table~A.2 has 3 more.4 m"
+
+
 def test_a_chapter_does_not_end_with_two_lines_on_a_page(browser, site, tmp_path):
     def printed(lines):
-        path = page(site, f"<p>{'<br>'.join(['A line of the chapter.'] * lines)}</p>")
+        path = page(site, "<br>".join(["A line of the chapter."] * lines))
         book = manuscript.join(site, {"": [path]}, "Title", "Author")
         pdf.print_book(browser, book, tmp_path / "book.pdf")
         return [

@@ -42,6 +42,14 @@ def attach_captions(app: Sphinx, document: nodes.document) -> None:
             shown["ids"], caption["ids"] = shown["ids"] + caption["ids"], []
 
 
+def mark_proofs(app: Sphinx, document: nodes.document) -> None:
+    """sphinx-proof starts a proof with a word in plain type."""
+    for paragraph in document.findall(nodes.paragraph):
+        if "proof" in paragraph.parent["classes"] and paragraph.astext().startswith("Proof. "):
+            rest = nodes.Text(paragraph[0].removeprefix("Proof."))
+            paragraph[0:1] = [nodes.strong(text="Proof."), rest]
+
+
 def whole(line: str) -> bool:
     """Whether a line of TeX can be drawn by itself."""
     pairs = ((r"(?<!\\)\{", r"(?<!\\)\}"), (r"\\left\b", r"\\right\b"))
@@ -58,7 +66,7 @@ def wrap_formulas(app: Sphinx, document: nodes.document) -> None:
             continue
         pieces = lines if all(map(whole, lines)) else [" ".join(lines)]
         row = nodes.paragraph()
-        row += [nodes.math(text=rf"\displaystyle {{}}{piece}") for piece in pieces]
+        row += [nodes.math(text=rf"\displaystyle {{}}{piece}{{}}") for piece in pieces]
         box = nodes.container("", row, classes=["formula"])
         if tag:
             box += nodes.paragraph(text=f"({tag[0]})", classes=["formula-number"])
@@ -87,5 +95,6 @@ def keep_punctuation(app: Sphinx, document: nodes.document) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("source-read", translate)
     app.connect("doctree-read", attach_captions, priority=110)
+    app.connect("doctree-read", mark_proofs, priority=110)
     app.connect("doctree-read", wrap_formulas, priority=110)
     app.connect("doctree-read", keep_punctuation, priority=110)
