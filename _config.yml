@@ -49,4 +49,5 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_keyword: false
     napoleon_use_rtype: false
+    napoleon_attr_annotations: false
     napoleon_custom_sections: [[Attributes, params_style]]

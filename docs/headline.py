@@ -29,7 +29,7 @@ def draw(path: Path) -> None:
         axes.plot(snrs, gaps, "o-", color="#D55E00", label="best_link: shaped levels, LDPC")
         axes.set(title=title, xlabel="SNR (dB)", xticks=snrs[::4])
         axes.spines[["top", "right"]].set_visible(False)
-    panels[0].set(ylabel="Gap to capacity (bit per sample)", ylim=(0, None))
+    panels[0].set(ylabel="Gap to capacity (bit per symbol)", ylim=(0, None))
     figure.legend(handles=panels[0].lines, loc="outside lower center", ncols=3, frameon=False)
     with mpl.rc_context({"svg.hashsalt": "headline"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})

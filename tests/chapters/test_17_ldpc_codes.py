@@ -9,7 +9,7 @@ test_other_values = other_values(
     edit(
         ("llr = np.array([0.5, 2, -1.5, -3, -1, 2.5])", "llr = np.array([0, 50, 1, -40, 2, -1])"),
         ("bit_degree=3, check_degree=6", "bit_degree=4, check_degree=8"),
-        ("vb.IMDDChannel(peak=8.1), 2**16", "vb.IMDDChannel(peak=5, rho=1 / 3), 5000"),
+        ("vb.IMDDChannel(peak=32.5 / 2**2), 2**16", "vb.IMDDChannel(peak=5, rho=1 / 3), 5000"),
         ("(vb.ID(), vb.SD(1), vb.SDBSC(1), vb.CD(1), vb.CDBAC(1)):", "(vb.MLC(),):"),
         ("degrees = {3: 0.7, 9: 0.1, 16: 0.2}", "degrees = {3: 1}"),
         ("check_degree = 6.2", "check_degree = 3"),

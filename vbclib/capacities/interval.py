@@ -24,15 +24,15 @@ DUST = 1e-6  # A tail of points with less mass is left out; for E < 1 this is sc
 
 
 def capacity(channel: "Channel | VBC") -> Capacity:
-    """The capacity, max I(X; Y) under both constraints, within a proved interval (Chapter 3).
+    """The capacity, max I(X; Y) under both constraints, within an interval (Chapter 3).
 
     The lower end is the information carried by the returned input. The upper end is the dual
     bound, which no input can pass. They are at most 1e-4 bit apart, and usually under 1e-5.
 
-    The interval is proved; the points are not. Up to 13 dB they are the optimal ones.
-    At higher SNR many inputs come within a millionth of a bit of capacity, and this is one of
-    them. Under a tight average constraint the optimal input has a long tail of ever smaller
-    masses: its end, of total mass under 1e-6 min(1, E), is left out.
+    Both ends are bounds, computed in floating point. The points have no such guarantee. Up to 13 dB
+    they are the optimal ones. At higher SNR many inputs come within a millionth of a bit of
+    capacity, and this is one of them. Under a tight average constraint the optimal input has a long
+    tail of ever smaller masses: its end, of total mass under 1e-6 min(1, E), is left out.
 
     Parameters
     ----------

@@ -143,7 +143,7 @@ def build_mlpcm(
 ) -> Link:
     """Multilevel polar-coded modulation, the baseline that uses no bit-pipes (Chapter 13).
 
-    It sends 2^`n_levels` equally spaced intensities from 0 to A, or to just under 2E if that is
+    It sends ``2**n_levels`` equally spaced intensities from 0 to A, or to just under 2E if that is
     less, with natural (set-partition) labels. The levels are decoded in turn, from LLRs of the
     real-valued output. On another channel they span its inputs, as far as its budget allows. The
     other arguments are those of `build_link`.

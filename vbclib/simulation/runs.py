@@ -42,7 +42,7 @@ def simulate(
     Parameters
     ----------
     link
-        From `build_link` or `build_mlpcm`.
+        Any `Link`.
     frames
         The most frames to send. Memory does not grow with it.
     seed

@@ -31,7 +31,8 @@ class VBC:
     N = ceil(log2(gamma (A + 2 beta))) pipes, of which there may be at most 20.
 
     The noise laws follow the model of Bahanshal, Abdel-Qader and Chaaban, Section III-B, in which
-    the noise of an unerased sample is independent of the input. It is accurate for beta >= 3.
+    the noise of an unerased sample is independent of the input. From beta = 5 up the error is
+    negligible (Chapter 5).
 
     Parameters
     ----------
