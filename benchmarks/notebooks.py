@@ -38,6 +38,19 @@ print(_json.dumps([_resource.getrusage(_resource.RUSAGE_SELF).ru_maxrss * 1024, 
 """
 
 
+class LiveClient(NotebookClient):
+    """Runs a notebook whose widgets are live.
+
+    nbclient answers an Output widget on the socket on which it awaits the cell's reply, and that
+    can swallow the signal that the reply has come. So look again each second.
+    """
+
+    async def _async_check_alive(self) -> None:
+        assert self.kc
+        await self.kc.shell_channel.socket.poll(1)  # A timeout of 0 would wake nobody.
+        await super()._async_check_alive()
+
+
 class Run(NamedTuple):
     seconds: float
     gigabytes: float
@@ -50,7 +63,7 @@ def _run(path: Path, cache: str) -> Run:
     before, after = map(nbformat.v4.new_code_cell, (_BEFORE, _AFTER))
     notebook.cells = [before, *notebook.cells, after]
     start = time.perf_counter()
-    NotebookClient(notebook, kernel_name="python3").execute(
+    LiveClient(notebook, kernel_name="python3", timeout=600).execute(
         cwd=path.parent, env=os.environ | {"NUMBA_CACHE_DIR": cache}, stderr=subprocess.DEVNULL
     )
     memory, redraw = json.loads(after.outputs[-1].text)

@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellTimeoutError
+
+from benchmarks.notebooks import LiveClient
 
 OURS = ("PYTHON", "VBCLIB", "NUMBA", "MPL", "IPYTHON", "JUPYTER")  # Variables that a reader lacks.
 
@@ -28,17 +28,6 @@ def base_python():
             return path.strip()
     warnings.warn(f"no Python 3.13: trying Colab's packages on {sys.version}", stacklevel=1)
     return sys.executable
-
-
-class Client(NotebookClient):
-    """Under load, Colab's old kernel has been seen to sit idle while its client waited for a cell.
-
-    So each check that it is alive also sends it a message, in case it has slept through one.
-    """
-
-    async def _async_check_alive(self):
-        self.kc.kernel_info()
-        await super()._async_check_alive()
 
 
 class Colab:
@@ -70,18 +59,11 @@ class Colab:
         listed = json.loads(self.pip("list", "--format=json"))
         return {package["name"]: package["version"] for package in listed}
 
-    def run(self, notebook, folder, tries=2):
-        """A stalled kernel gets one more try. A cell that fails gets none."""
+    def run(self, notebook, folder):
         specs = KernelSpecManager(kernel_dirs=[str(self.folder / "share/jupyter/kernels")])
         manager = AsyncKernelManager(kernel_name="colab", kernel_spec_manager=specs)
-        client = Client(notebook, manager, timeout=200, startup_timeout=300)
-        try:
-            return client.execute(cwd=str(folder), env=self.variables, cleanup_kc=True)
-        except CellTimeoutError:
-            if tries == 1:
-                raise
-            warnings.warn("the kernel stalled, and the notebook is run again", stacklevel=1)
-            return self.run(notebook, folder, tries - 1)
+        client = LiveClient(notebook, manager, timeout=600, startup_timeout=300)
+        return client.execute(cwd=str(folder), env=self.variables, cleanup_kc=True)
 
 
 @pytest.fixture(scope="module")
