@@ -70,15 +70,16 @@ def _exact_child(
     count, y = _occupied(one, scratch[0]), 0 if same else 1
     stop = count if same else _occupied(other, scratch[1])
     for i in range(count):
+        a, b = scratch[0, 0, i], scratch[0, 1, i]
+        later = (2 * a, 2 * b) if same else (a, b)  # Each pair of different bins occurs both ways.
         for j in range(i if same else 0, stop):
-            ways = 2.0 if same and i != j else 1.0
-            a, b = ways * scratch[0, 0, i], ways * scratch[0, 1, i]
             c, d = scratch[y, 0, np.uint64(j)], scratch[y, 1, np.uint64(j)]
             if plus:
                 _pour(child, lookup, a * c, b * d)
                 _pour(child, lookup, max(b * c, a * d), min(b * c, a * d))
             else:
                 _pour(child, lookup, a * c + b * d, a * d + b * c)
+            a, b = later
 
 
 @inner
@@ -102,9 +103,8 @@ def _min_sum_plus(one: Floats, other: Floats, child: Floats) -> None:
     for i in range(left.size):
         mass = left[i]
         if mass > 0:
-            window = sums[i : i + right.size]
-            for j in range(right.size):
-                window[j] += mass * right[j]
+            for j in range(2 * SATURATION + 1):
+                sums[np.uint64(i + j)] += mass * right[j]
     for j in range(2 * SATURATION + 1):
         share = 0.5 if j == 0 else 1.0
         child[0, min(j, SATURATION)] += share * sums[2 * SATURATION + j]
