@@ -57,6 +57,17 @@ def test_broadcasting_stays_inside_its_bound(nb):
         assert (round(inside, 2), round(outside, 2)) == (1.24, 1.53)
 
 
+@after("ex.explorable(draw_broadcast")
+def test_the_gain_shrinks_beyond_three_metres(nb):
+    for near in (1, 1.4):
+        places = [32.5 / np.array([near, far]) ** 2 for far in (3, 3.4, 4.5)]
+        inside, outside = (
+            [(1 / nb.alone(peaks) @ edge(peaks)).max() for peaks in places]
+            for edge in (nb.broadcast_region, nb.broadcast_bound)
+        )
+        assert np.all(np.diff(inside) < 0) and np.all(np.diff(outside) > 0)
+
+
 @after("region, bound = access_region(")
 def test_two_lamps_stay_inside_their_bound(nb):
     c1, c2, total = nb.alone([*nb.peaks, sum(nb.peaks)])
