@@ -4,7 +4,8 @@ import importlib.metadata
 import importlib.util
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 
 import vbclib as vb
 from benchmarks.measuring import Row, best_times
+from vbclib.polar.code import _cores
 
 BATCH = 2**22  # LLRs in a call: 4096 frames at n = 1024.
 
@@ -102,18 +104,40 @@ def scaling() -> Iterator[Row]:
         )
 
 
+def _typical(call: Callable[[], object], core: int | None = None) -> float:
+    """The median wall time of a call that is repeated for 0.2 s, perhaps confined to one core."""
+    if core is not None and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(os.getpid()))[core]})
+    ticks = [time.perf_counter()]
+    while ticks[-1] < ticks[0] + 0.2:
+        call()
+        ticks.append(time.perf_counter())
+    return float(np.median(np.diff(ticks)))
+
+
 def threads() -> Iterator[Row]:
     """All cores against one thread, by the wall clock"""
-    code = _code(1024)
+    code, cores = _code(1024), _cores()
     llr = _batch(code)[1]
     for name, options in (
         ("SC", {}),
         ("SC, exact rule", {"rule": "exact"}),
         ("list of 8", {"list_size": 8}),
     ):
-        calls = [partial(code.decode, llr, workers=workers, **options) for workers in (1, None)]
-        one, every = best_times(*calls, clock=time.perf_counter)
-        yield Row(f"{name}, speed-up on {os.cpu_count()} cores", one / every, "times")
+        decode = partial(code.decode, **options)
+        shares = [partial(decode, part, workers=1) for part in np.array_split(llr, cores)]
+        decode(llr)
+        times, rng = np.empty((25, 3)), np.random.default_rng(0)
+        with ThreadPoolExecutor(cores) as pool:
+            for row in times:
+                for way in rng.permutation(3):  # A core that has just been idle is slow to start.
+                    if way == 2:
+                        row[way] = max(pool.map(_typical, shares, range(cores)))
+                    else:
+                        row[way] = _typical(partial(decode, llr, workers=(1, None)[way]))
+        ours, ceiling = np.median(times[:, :1] / times[:, 1:], axis=0)
+        yield Row(f"{name}, speed-up on {cores} cores", ours, "times")
+        yield Row(f"{name}, the most that the machine gives", ceiling, "times")
 
 
 def int8() -> Iterator[Row]:

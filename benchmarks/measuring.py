@@ -8,15 +8,13 @@ from dataclasses import dataclass
 HEADER = "| measurement | measured |\n|---|---|"
 
 
-def best_times(
-    *calls: Callable[[], object], rounds: int = 5, clock: Callable[[], float] = time.process_time
-) -> list[float]:
-    """The shortest time of each call, in CPU seconds unless another clock is given.
+def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The shortest time of each call, in CPU seconds.
 
     The calls take turns, so that a change in the machine's load does not favour one. In its turn a
     short call is repeated for 0.1 s. The first call of a kernel loads it, so it is never the best.
     """
-    best = [math.inf] * len(calls)
+    best, clock = [math.inf] * len(calls), time.process_time
     for _ in range(rounds):
         for i, call in enumerate(calls):
             end = clock() + 0.1

@@ -85,7 +85,7 @@ def links() -> Iterator[Row]:
     """Links at A = 25, on one thread"""
     for scheme in vb.ID(), vb.SD(None):
         design = _design(scheme)
-        for power, rounds in (10, 3), (20, 1):
+        for power, rounds in (10, 3), (20, 2):
             (seconds,) = best_times(partial(vb.build_link, design, 2**power), rounds=rounds)
             yield Row(f"`build_link`, {scheme.name}, n = 2^{power}", seconds, "s")
         link, frames = vb.build_link(design, 1024), 8192
