@@ -1,6 +1,7 @@
 """What a release promised: its names, their import paths and arguments, and some transmissions.
 
 To record a release, run ``PYTHONPATH=CHECKOUT python tests/released/record.py CHECKOUT NAME``.
+Where it builds another link on another processor, add that one too, as "LINK, with PROCESSOR".
 """
 
 import dataclasses
