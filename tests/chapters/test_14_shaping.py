@@ -70,7 +70,8 @@ def test_shaping_against_dimming(nb):
     assert max(nb.shaped.mean_intensity, nb.dimmed.mean_intensity) <= nb.channel.average
     shaped, dimmed, place = nb.shaped.rate, nb.dimmed.rate, (nb.snr_db, nb.rho)
     if nb.n == 128:
-        assert shaped - dimmed < 0.35 and (place != (12, "1/10") or shaped < dimmed)
+        assert shaped - dimmed < (0.29 if nb.snr_db == 7 else 0.26)
+        assert place != (12, "1/10") or shaped < dimmed
     elif place == (7, "1/3"):
         tuned = vb.optimize(nb.channel, vb.MLC(), n=nb.n)
         assert (len(tuned.active), len(nb.design.active)) == (1, 2)

@@ -45,6 +45,7 @@ def test_real_links_against_capacity(nb):
     assert [row["snr_db"] for row in nb.headline if row["gap"] < 0.05] == [0, 0]
     assert all(row["mean_intensity"] <= row["rho"] * row["peak"] for row in nb.headline)
     assert all(row["peak_intensity"] <= row["peak"] for row in nb.headline)
+    assert [round(row["rate"] / row["capacity"], 1) for row in nb.headline[:2]] == [0.8, 0.7]
     assert all(row["rate"] < 0.8 * row["capacity"] for row in nb.headline[:2])
     assert all(round(row["rate"] / row["capacity"], 2) == 0.98 for row in nb.headline[-2:])
     assert all(row["fer_interval"][1] < 0.01 for row in nb.headline)

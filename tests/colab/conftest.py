@@ -62,7 +62,7 @@ class Colab:
     def run(self, notebook, folder):
         specs = KernelSpecManager(kernel_dirs=[str(self.folder / "share/jupyter/kernels")])
         manager = AsyncKernelManager(kernel_name="colab", kernel_spec_manager=specs)
-        client = LiveClient(notebook, manager, timeout=600, startup_timeout=300)
+        client = LiveClient(notebook, manager, timeout=200, startup_timeout=300)
         return client.execute(cwd=str(folder), env=self.variables, cleanup_kc=True)
 
 
