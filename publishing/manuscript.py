@@ -148,11 +148,9 @@ def relink(texts: dict[Path, Tag]) -> None:
     keys = {path: f"p{i}" for i, path in enumerate(texts)}
     labels = set(keys.values())
     for path, text in texts.items():
-        for tag in text.find_all(id=True):
+        for tag in text.select("[id]:not(marker)"):  # Arrowheads of one name are alike.
             tag["id"] = f"{keys[path]}-{tag['id']}"
             labels.add(str(tag["id"]))
-        for arrow in text.select("[marker-end]"):
-            arrow["marker-end"] = str(arrow["marker-end"]).replace("#", f"#{keys[path]}-")
         text["id"] = keys[path]
     for path, text in texts.items():
         for image in text.select("img[src]:not([src^='data:'])"):

@@ -8,7 +8,6 @@ from pypdf import PdfReader
 
 from publishing import manuscript, pdf
 from vbclib import explore as ex
-from vbclib.explore import output
 
 
 @pytest.fixture(scope="module")
@@ -45,12 +44,9 @@ def test_what_would_be_wrong_on_paper_stops_the_pdf(browser, site, tmp_path, htm
     assert not list(tmp_path.iterdir())
 
 
-def test_an_arrow_keeps_its_head(site, monkeypatch):
-    shown = []
-    monkeypatch.setenv(output.BUILD_VARIABLE, "1")
-    monkeypatch.setattr(output, "display", lambda data, raw: shown.append(data))
+def test_an_arrow_keeps_its_head(site, built):
     ex.figure(ex.Arrow(0, 0, 1, 1))
-    book = manuscript.join(site, {"": [page(site, shown[0]["text/html"])]}, "Title", "Author")
+    book = manuscript.join(site, {"": [page(site, built[0]["text/html"])]}, "Title", "Author")
     text = manuscript.parse(book.html)
     assert text.select_one("[marker-end]")["marker-end"] == f"url(#{text.marker['id']})"
 
@@ -75,16 +71,13 @@ def test_a_chapter_does_not_end_with_two_lines_on_a_page(browser, site, tmp_path
 
 
 @pytest.fixture
-def explorable(site, monkeypatch):
-    shown = []
-    monkeypatch.setenv(output.BUILD_VARIABLE, "1")
-    monkeypatch.setattr(output, "display", lambda data, raw: shown.append(data))
+def explorable(site, built):
     ex.explorable(
         lambda a, b: ex.Scene(ex.BitGrid([[0, 1]]), readout={"Both": f"{a}{b}"}),
         a=ex.Slider("First", [1, 2, 3], 2),
         b=ex.Slider("Second", ["x", "y"], "y"),
     )
-    return page(site, f'<div class="cell" id="it">{shown[0]["text/html"]}</div>')
+    return page(site, f'<div class="cell" id="it">{built[0]["text/html"]}</div>')
 
 
 @pytest.mark.parametrize(
