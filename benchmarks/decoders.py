@@ -2,9 +2,7 @@
 
 import importlib.metadata
 import importlib.util
-import os
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -12,7 +10,7 @@ from typing import Any
 import numpy as np
 
 import vbclib as vb
-from benchmarks.measuring import Row, best_times
+from benchmarks.measuring import Row, best_times, typical_time
 from vbclib.polar.code import _cores
 
 BATCH = 2**22  # LLRs in a call: 4096 frames at n = 1024.
@@ -104,15 +102,8 @@ def scaling() -> Iterator[Row]:
         )
 
 
-def _typical(call: Callable[[], object], core: int | None = None) -> float:
-    """The median wall time of a call that is repeated for 0.2 s, perhaps confined to one core."""
-    if core is not None and hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(os.getpid()))[core]})
-    ticks = [time.perf_counter()]
-    while ticks[-1] < ticks[0] + 0.2:
-        call()
-        ticks.append(time.perf_counter())
-    return float(np.median(np.diff(ticks)))
+def _slowest_share(pool: ThreadPoolExecutor, shares: list[Any]) -> float:
+    return max(pool.map(typical_time, shares, range(len(shares))))
 
 
 def threads() -> Iterator[Row]:
@@ -129,12 +120,14 @@ def threads() -> Iterator[Row]:
         decode(llr)
         times, rng = np.empty((25, 3)), np.random.default_rng(0)
         with ThreadPoolExecutor(cores) as pool:
+            ways = (
+                partial(typical_time, partial(decode, llr, workers=1)),
+                partial(typical_time, partial(decode, llr)),
+                partial(_slowest_share, pool, shares),
+            )
             for row in times:
                 for way in rng.permutation(3):  # A core that has just been idle is slow to start.
-                    if way == 2:
-                        row[way] = max(pool.map(_typical, shares, range(cores)))
-                    else:
-                        row[way] = _typical(partial(decode, llr, workers=(1, None)[way]))
+                    row[way] = ways[way]()
         ours, ceiling = np.median(times[:, :1] / times[:, 1:], axis=0)
         yield Row(f"{name}, speed-up on {cores} cores", ours, "times")
         yield Row(f"{name}, the most that the machine gives", ceiling, "times")

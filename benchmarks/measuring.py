@@ -1,9 +1,12 @@
 """How a time is taken, and how a measurement is shown."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 HEADER = "| measurement | measured |\n|---|---|"
 
@@ -27,6 +30,17 @@ def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
 def digits(number: float) -> str:
     """Three significant digits, without an exponent."""
     return f"{float(f'{number:.3g}'):g}"
+
+
+def typical_time(call: Callable[[], object], core: int | None = None) -> float:
+    """The median wall time of a call that is repeated for 0.2 s, perhaps confined to one core."""
+    if core is not None and hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {sorted(os.sched_getaffinity(os.getpid()))[core]})
+    ticks = [time.perf_counter()]
+    while ticks[-1] < ticks[0] + 0.2:
+        call()
+        ticks.append(time.perf_counter())
+    return float(np.median(np.diff(ticks)))
 
 
 @dataclass(frozen=True)
